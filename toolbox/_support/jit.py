@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import codegen, compiler, event
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -42,7 +42,20 @@ def inner(function: Function) -> Function:
     It is always inlined. Otherwise the process that compiles would call a copy that rounds differently from the
     one in the cache, and the first run would not give the numbers of later ones.
     """
-    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
+    return register_jitable(_nrt=False, forceinline=True, pipeline_class=_InnerCompiler, **_OPTIONS)(function)
+
+
+class _InnerCompiler(compiler.Compiler):
+    """Leaves an inner function to be optimised where it is inlined, and not once more at every level of calls."""
+
+    def define_pipelines(self) -> Any:
+        self.state.library = _Unoptimised(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+class _Unoptimised(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """Numba has no option that skips this step. Should it rename the step, compiling only takes longer."""
 
 
 class _Notice(event.Listener):
