@@ -50,4 +50,4 @@ def test_the_examples_run(page, tmp_path):
 def test_importing_the_toolbox_loads_nothing_heavy():
     code = "import sys, toolbox.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"numba", "picos", "matplotlib", "h5py", "scipy.stats", "nbgrader", "streamlit"} & set(loaded)
+    assert not {"numba", "picos", "matplotlib", "h5py", "scipy", "nbgrader", "streamlit"} & set(loaded)

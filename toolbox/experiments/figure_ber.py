@@ -10,7 +10,6 @@ from toolbox._support.checks import Array
 from toolbox.experiments import plots
 from toolbox.experiments.measured import crossing
 from toolbox.experiments.results import BerResult
-from toolbox.link.channel import outage_radius
 from toolbox.link.limits import ber_limit
 from toolbox.precoders.rsdr import rsdr_precode, sdr_precode
 from toolbox.relaxation.problem import Precoded
@@ -149,7 +148,7 @@ def _ignore_error(s: Array, Hhat: Array, N0: float, B: int, eta: float) -> Preco
 
 # Few antennas to a user make the choice matter. The ball covers 95% of what the Gaussian error does to a vector.
 _CROWDED = {"N": 24, "K": 8, "B": 2, "eta": 0.1, "snr_db": np.arange(0, 31, 5)}
-_RADIUS = round(outage_radius(8, 0.1, 0.05), 2)
+_RADIUS = 1.15  # outage_radius(8, 0.1, 0.05), rounded; calling it here would load SciPy with the toolbox
 _DESIGNS: dict[str, Any] = {
     "ignores the error": _ignore_error,
     **{f"RSDR, r = {r:g}": partial(rsdr_precode, radius=r) for r in (0.1, 0.5, _RADIUS, 2.0)},

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.special import gammainccinv, gammaincinv, stdtrit
 
 from toolbox._support import checks as check
 from toolbox._support.checks import Array
@@ -118,6 +117,8 @@ class Measured:
 
         A trial's BER is very skewed, so the upper end allows for one more trial as bad as the worst one seen.
         """
+        from scipy.special import gammainccinv, gammaincinv, stdtrit
+
         ber, square, worst, T = self._state[0], self._state[4], self._state[5], self.trials
         if T < 2:
             return np.zeros_like(ber), np.ones_like(ber)

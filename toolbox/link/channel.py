@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammainccinv
 
 from toolbox._support import checks as check
 from toolbox._support.checks import Array, Seed
@@ -93,6 +92,8 @@ def outage_radius(K: int, eta: float, outage: float) -> float:
     >>> round(tb.outage_radius(10, 0.2, 0.05), 3)
     1.772
     """
+    from scipy.special import gammainccinv
+
     K, eta = check.count("K", K), check.fraction("eta", eta)
     outage = check.fraction("outage", check.positive("outage", outage))
     return float(np.sqrt(eta * gammainccinv(K, outage)))

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-from scipy.special import owens_t
 
 from toolbox._support.checks import Array
 from toolbox.link.bits import de2bi
@@ -44,6 +43,8 @@ def _strips(coordinates: Array, mean: Array, sigma: Array) -> Array:
 
 def _sectors(points: Array, mean: Array) -> Array:
     """For each PSK point, the probability that the estimate, with unit deviation, falls in its sector."""
+    from scipy.special import owens_t
+
     M, rho = len(points), abs(mean)
     low = np.angle(points * np.exp(-1j * (np.pi / M + np.angle(mean))))  # each sector's edges, seen from the mean
     high = np.angle(np.exp(1j * (low + 2 * np.pi / M)))

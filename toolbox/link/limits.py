@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammainccinv, gammaincinv, softmax
 
 from toolbox._support import checks as check
 from toolbox._support.checks import Array
@@ -30,6 +29,8 @@ def ber_limit(snr_db: ArrayLike, N: int, K: int, eta: float = 0.0, *, power: str
     >>> print(f"{tb.ber_limit(4, 32, 2):.1e}", f"{tb.ber_limit(4, 32, 2, power='average'):.1e}")
     1.3e-08 2.2e-10
     """
+    from scipy.special import gammainccinv, gammaincinv, softmax
+
     N, K, eta = check.count("N", N), check.count("K", K), check.fraction("eta", eta)
     each = check.choice("power", power, ("each", "average")) == "each"
     N0 = np.asarray(db2pow(-check.reals("snr_db", snr_db, allow_inf=True)))[..., None]

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, logsumexp, softmax
 
 from toolbox._support import checks as check
 from toolbox._support.checks import Array
@@ -110,6 +109,8 @@ def _sigma(block: Problem, Z: Array) -> float:
 
 def _refit(block: Problem, sides: _Boundaries, Z: Array) -> tuple[float, float]:
     """The best gain b for Z, and the log of the sum of Q(margin / sigma) there."""
+    from scipy.special import log_ndtr
+
     y, sigma, (sz, zz, qq) = as_complex(Z @ block.H.T), _sigma(block, Z), block.sums(Z)
     b = abs(sz) / (zz + block.lam * qq) or 1.0  # the b of least squared error, which is as good as any for PSK
     real = np.isfinite(sides.offset)
@@ -129,6 +130,8 @@ def _refit(block: Problem, sides: _Boundaries, Z: Array) -> tuple[float, float]:
 
 def _improved(block: Problem, sides: _Boundaries, Z: Array, b: float, softness: float) -> Array:
     """One round, in which the block costs log(sum(exp(-margin / tau))) + price |Z|^2."""
+    from scipy.special import logsumexp, softmax
+
     from toolbox.precoders.margin_search import tabu
 
     margins, sigma = sides.margins(as_complex(Z @ block.H.T), b), _sigma(block, Z)
