@@ -28,8 +28,12 @@ def numbers(name: str, value: ArrayLike, *, allow_inf: bool = False) -> Array:
     """`value` as an array of float64 or complex128, with no NaN."""
     array = numeric(name, value)
     array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
-    if np.isnan(array).any() if allow_inf else not np.isfinite(array).all():
-        raise ValueError(f"{name} contains {'NaN' if np.isnan(array).any() else 'Inf'}; give finite numbers")
+    flat = array.ravel("K")
+    if not math.isfinite(np.vdot(flat, flat).real):  # this one quick sum clears nearly every array
+        if np.isnan(flat).any():
+            raise ValueError(f"{name} contains NaN; give finite numbers")
+        if not allow_inf and np.isinf(flat).any():
+            raise ValueError(f"{name} contains Inf; give finite numbers")
     return array
 
 
@@ -42,7 +46,7 @@ def reals(name: str, value: ArrayLike, *, allow_inf: bool = False) -> Array:
 
 def scalar(name: str, value: Any, *, allow_inf: bool = False) -> float:
     """One real number, which may arrive as a 1 x 1 array."""
-    if isinstance(value, int | float) and math.isfinite(value):
+    if isinstance(value, (int, float)) and math.isfinite(value):
         return float(value)
     array = reals(name, value, allow_inf=allow_inf)
     if array.size != 1:
@@ -93,7 +97,7 @@ def noise(N0: Any) -> float:
 
 def bits(B: Any) -> int:
     number = scalar("B", B, allow_inf=True)
-    if number not in range(1, MAX_BITS + 1):
+    if not (1 <= number <= MAX_BITS and number.is_integer()):
         hint = ""
         if number == math.inf:
             hint = "; ideal DACs (B = inf) are for the linear precoders mrt, zf and wf"

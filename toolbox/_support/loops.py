@@ -31,19 +31,33 @@ def add(y: Array, a: float, x: Array) -> None:
 
 @inner
 def products(A: Array, B: Array, out: Array) -> None:
-    """out = A B^T."""
-    for k in range(len(B)):
+    """out = A B^T. Taking the rows of B in pairs halves the reads of A."""
+    for k0 in range(0, len(B), 2):
+        k1 = min(k0 + 1, len(B) - 1)
         for j in range(len(A)):
-            out[j, k] = dot(A[j], B[k])
+            total0 = total1 = 0.0
+            for i in range(A.shape[1]):
+                total0 += A[j, i] * B[k0, i]
+                total1 += A[j, i] * B[k1, i]
+            out[j, k0], out[j, k1] = total0, total1
+
+
+@inner
+def mix(y: Array, a: Array, B: Array) -> None:
+    """y = B^T a. Taking the rows of B in pairs halves the writes to y."""
+    odd = len(B) % 2
+    put(y, odd * a[0], B[0])
+    for k in range(odd, len(B), 2):
+        a0, a1 = a[k], a[k + 1]
+        for i in range(len(y)):
+            y[i] += a0 * B[k, i] + a1 * B[k + 1, i]
 
 
 @inner
 def product(A: Array, B: Array, out: Array) -> None:
     """out = A B."""
     for j in range(len(A)):
-        put(out[j], A[j, 0], B[0])
-        for k in range(1, len(B)):
-            add(out[j], A[j, k], B[k])
+        mix(out[j], A[j], B)
 
 
 @inner

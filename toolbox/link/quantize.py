@@ -67,13 +67,16 @@ def bbit_quantize(z: ArrayLike, B: float, delta: float | None = None) -> Array:
     return x[0] + 1j * x[1] if np.iscomplexobj(z) else x
 
 
-def nearest_labels(u: Array, top: float) -> Array:
-    """The odd integers from -top to top that are nearest to the real u: a DAC whose step is 2."""
-    q = 0.5 * u  # in place from here: new arrays would cost more than the arithmetic
+def nearest_labels(u: Array, top: float, out: Array | None = None) -> Array:
+    """The odd integers from -top to top that are nearest to the real u: a DAC whose step is 2. `out` may be u."""
+    if top == 1:  # the sign; adding 0 takes the minus off -0
+        q = np.add(u, 0.0, out=out)
+        return np.copysign(1.0, q, out=q)
+    q = np.multiply(u, 0.5, out=out)  # in place from here: new arrays would cost more than the arithmetic
     np.floor(q, out=q)
-    q *= 2
-    q += 1
-    return q.clip(-top, top, out=q)
+    q *= 2.0
+    q += 1.0
+    return q.clip(-float(top), float(top), out=q)
 
 
 def uniform_step(B: int) -> float:

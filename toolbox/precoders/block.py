@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 from toolbox._support import checks as check
 from toolbox._support.checks import Array
 from toolbox.link.quantize import uniform_step
-from toolbox.relaxation.problem import Precoded, Problem, read_call
+from toolbox.relaxation.problem import Precoded, Problem, frobenius, read_call
 
 _GAIN_RATIO, _MOST_GAINS = 1.08, 12
 _PUSH_STEPS, _PUSH_FORCE = 50, 0.3
 _TABU_MOVES = 2000
 _SMALL = 1024  # entries; a block that is several times smaller is searched from as many starts
+
+_Descent = Callable[[Array, float], Array]
 
 
 def block_precode(
@@ -65,7 +67,8 @@ def block_labels(block: Problem) -> Array:
         return best_gain(*block.sums(Z), 0.0, block.lam)[1]
 
     U, search = block.wiener(), Search(block.H, block.top, 0.0, block.lam)
-    starts = pushed_labels(U, block.B, _descent(block), cost, _PUSH_STEPS, _PUSH_FORCE)[: max(_SMALL // U.size, 1)]
+    descent, shrink = _descent(block)
+    starts = pushed_labels(U, block.B, descent, cost, _PUSH_STEPS, _PUSH_FORCE, shrink)[: max(_SMALL // U.size, 1)]
     longest, rests = (200, 6) if U.shape[1] <= 128 else (100, 3)  # with few antennas a move is cheap, and gains more
     for Z in starts:
         sums = np.array(block.sums(Z))
@@ -76,20 +79,20 @@ def block_labels(block: Problem) -> Array:
 
 
 def pushed_labels(
-    U: Array, B: int, descent: Callable[[Array, float], Array], cost: Callable[[Array], float], steps: int, force: float
+    U: Array, B: int, descent: _Descent, cost: Callable[[Array], float], steps: int, force: float, shrink: float = 0.0
 ) -> list[Array]:
-    """Labels Z with b Z near the unquantized U, the best first. descent(Z, b) is a gradient step's worth of change.
+    """Labels Z with b Z near the unquantized U, the best first. descent(Z, b) and the last three are for `push`.
 
     There is one push for each gain b that is tried: a notch up or down from the best so far, while the cost falls.
     """
     from toolbox.precoders.push import push
 
     # The first b is half the step that suits a Gaussian like U. One bit needs more, to reach U's peaks.
-    first = float(np.sqrt(np.mean(U**2))) * (1.2 if B == 1 else uniform_step(B) / 2)
+    first = frobenius(U) / U.size**0.5 * (1.2 if B == 1 else uniform_step(B) / 2)
 
     def attempt(notch: int) -> tuple[float, Array]:
         b = first * _GAIN_RATIO**notch
-        Z = push(U / b, lambda Z: descent(Z, b), 2**B - 1, steps, force)
+        Z = push(U / b, lambda Z: descent(Z, b), 2**B - 1, steps, force, shrink)
         return cost(Z), Z
 
     tried = {0: attempt(0)}
@@ -101,9 +104,8 @@ def pushed_labels(
     return [Z for _, Z in sorted(tried.values(), key=lambda pair: pair[0])]
 
 
-def _descent(block: Problem) -> Callable[[Array, float], Array]:
-    """Half the gradient of |S / b - H Z|^2 + lam |Z|^2, over |G| for G = H^T H + lam I."""
+def _descent(block: Problem) -> tuple[_Descent, float]:
+    """Half the gradient of |S / b - H Z|^2 + lam |Z|^2, over |G| for G = H^T H + lam I: its two terms, for `push`."""
     size = 1 / (np.linalg.eigvalsh(block.H @ block.H.T)[-1] + block.lam)
     Ht, S, sized_H = (each.astype(np.float32, order="C") for each in (block.H.T, block.s, size * block.H))
-    sized_lam = float(size * block.lam)
-    return lambda Z, b: (Z @ Ht - S / b) @ sized_H + sized_lam * Z
+    return lambda Z, b: (Z @ Ht - S / b) @ sized_H, float(size * block.lam)

@@ -5,7 +5,7 @@ import numpy as np
 from toolbox._support.checks import Array
 from toolbox._support.jit import jit
 from toolbox._support.loops import dot
-from toolbox.relaxation.search import cannot_beat, score
+from toolbox.relaxation.search import best_gain, cannot_beat
 
 
 @jit
@@ -18,7 +18,7 @@ def exhaustive(H: Array, s: Array, top: float, r: float, lam: float) -> Array:
     while q[-1] < 0:  # q and -q cost the same once the sign of the gain is free, so half of them are enough
         sz, zz = abs(dot(s, z)), dot(z, z)
         if not cannot_beat(J_best, sz, zz, qq, r, lam):
-            J = score(sz, zz, qq, r, lam)
+            J = best_gain(sz, zz, qq, r, lam)[1]
             if J_best > J:
                 best, J_best = q.copy(), J
         i = 0

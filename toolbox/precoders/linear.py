@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from toolbox._support import checks as check
 from toolbox._support.checks import Array
 from toolbox.link.quantize import nearest_labels, uniform_step
-from toolbox.relaxation.problem import Call, Precoded, read_call
+from toolbox.relaxation.problem import Call, Precoded, frobenius, read_call
 
 
 def mrt_precode(
@@ -98,7 +98,7 @@ def ridge_inverse(Hbar: Array, lam: float) -> Array:
     gram = Hbar @ adjoint + lam * np.eye(Hbar.shape[-2]) if lam else Hbar @ adjoint
     with suppress(np.linalg.LinAlgError):
         inverse = np.linalg.inv(gram)
-        if float(abs(gram).max()) * float(abs(inverse).max()) < 1e4:  # roughly the condition number
+        if frobenius(gram) * frobenius(inverse) < 1e4 * math.prod(gram.shape[:-1]):  # roughly the condition number
             return adjoint @ inverse
     # Squaring a matrix this near to singular has lost too many digits. The SVD is slower, and loses none.
     U, sigma, Vh = np.linalg.svd(Hbar, full_matrices=False)
@@ -112,39 +112,38 @@ def _adjoint(A: Array) -> Array:
 
 
 def _precode(call: Call, B: float, matrix: Callable[[Array], Array]) -> Precoded:
-    B = check.bits_or_ideal(B)
-    answers = []
-    for Hbar, symbols in zip(call.Hbar, call.s.reshape(len(call.Hbar), -1, call.s.shape[1]), strict=True):
-        F = matrix(Hbar)
-        beta = math.sqrt(np.vdot(F, F).real / call.P)
-        F = F * complex(1 / beta) if beta > 0 else np.full(F.shape, np.sqrt(call.P / F.size), complex)
-        x, gain = (symbols @ F.T, 1.0) if math.isinf(B) else _through_dac(symbols, F, int(B), call.P)
-        answers += [(row, beta / gain) for row in x]
-    return call.shaped(answers)
+    B, (channels, K, _) = check.bits_or_ideal(B), call.Hbar.shape
+    symbols = call.s.reshape(channels, -1, K)
+    return call.shaped([_send(symbols[c], matrix(call.Hbar[c]), B, call.P) for c in range(channels)])
 
 
-def _through_dac(symbols: Array, F: Array, B: int, P: float) -> tuple[Array, float]:
-    """Q(F s) for each row s, scaled to mean power P, and its Bussgang gain.
+def _send(symbols: Array, F: Array, B: float, P: float) -> tuple[Array, float]:
+    """Q(F s) for each row s, scaled to mean power P, and the beta that undoes that scale and the Bussgang gain.
 
-    Both are measured on fixed QPSK symbols. The Gaussian formulas would be 2% off at ten users, and more at fewer.
+    The DAC is measured on fixed QPSK symbols. The Gaussian formulas would be 2% off at ten users, and more at fewer.
     """
-    pilots, half_step = _pilots(F.shape[1]), uniform_step(B) * math.sqrt(P / (2 * len(F))) / 2
-    F = F.T * (-1 / half_step)  # the minus, undone below, gives an input on a threshold the label under it
+    beta = frobenius(F) / math.sqrt(P)
+    if beta == 0:  # there is no channel, so any F will do
+        return _send(symbols, np.ones(F.shape), B, P)[0], 0.0
+    if math.isinf(B):
+        return symbols @ (F.T * complex(1 / beta)), beta
+    pilots, top = _pilots(F.shape[1]), 2**B - 1
+    half_step = uniform_step(int(B)) * math.sqrt(P / (2 * len(F))) / 2
+    F = F.T * complex(-1 / (beta * half_step))  # the minus, undone below, gives an input on a threshold the lower label
     before = (pilots @ F).view(float)
-    if B == 1:  # the labels are signs, which need not be worked out
-        energy, overlap = float(before.size), float(np.abs(before, out=before).sum())
-    else:
-        after = nearest_labels(before, 2**B - 1)
-        energy, overlap = float(np.vdot(after, after)), float(np.vdot(before, after))
-    scale = math.sqrt(P * len(pilots) / energy)
-    gain = scale * overlap * half_step / (P * len(pilots))  # before the DAC, the pilots have power P exactly
-    return -scale * nearest_labels((symbols @ F).view(float), 2**B - 1).view(complex), float(gain)
+    after = nearest_labels(before, top)
+    scale = math.sqrt(P * len(pilots)) / frobenius(after)
+    gain = scale * float(np.vdot(before, after)) * half_step / (P * len(pilots))  # the pilots enter with power P
+    return -scale * nearest_labels((symbols @ F).view(float), top).view(complex), beta / gain
 
 
 @cache
 def _pilots(K: int) -> Array:
-    """QPSK vectors, one to a row, whose 2K real parts are exactly uncorrelated: columns of a Hadamard matrix."""
+    """QPSK vectors, one to a row, whose 2K real parts are exactly uncorrelated: columns of a Hadamard matrix.
+
+    The lower half of its rows is left out. They are the upper ones negated, which a DAC treats alike.
+    """
     rows = max(64, 1 << (4 * K).bit_length())
     columns = sorted((c for c in range(rows) if c.bit_count() % 2), key=int.bit_count)[: 2 * K]
-    signs = np.array([[(-1) ** (row & c).bit_count() for c in columns] for row in range(rows)])
+    signs = np.array([[(-1) ** (row & c).bit_count() for c in columns] for row in range(rows // 2)])
     return (signs[:, :K] + 1j * signs[:, K:]) / np.sqrt(2)

@@ -19,8 +19,8 @@ from toolbox.relaxation.lifting import as_complex, as_real, as_real_matrix
 Precoded = tuple[Array, Any]
 
 
-def _norm(A: Array) -> float:
-    """The Frobenius norm. NumPy's own takes longer to read its arguments than this takes in all."""
+def frobenius(A: Array) -> float:
+    """|A|_F. NumPy's `norm` takes longer to read its arguments than this takes in all."""
     return math.sqrt(np.vdot(A, A).real)
 
 
@@ -50,7 +50,7 @@ class Problem:
     @property
     def hopeless(self) -> bool:
         """True where an error can cancel the useful signal, so that u = 0 is optimal."""
-        return _norm(self.s @ self.H) <= self.r + 1e-14
+        return frobenius(self.s @ self.H) <= self.r + 1e-14
 
     def quantize(self, u: Array) -> Array:
         """The labels +-1, +-3, ... nearest to u."""
@@ -113,11 +113,12 @@ class Call:
     def _scaled(self, s: Array, Hbar: Array, B: int, radius: float | None, P: float) -> Problem:
         K = len(Hbar)
         lam = K * self.N0 / self.P + (self.error.white if radius is None else 0.0)
-        s_unit, H_unit = _norm(s), _norm(Hbar) / math.sqrt(K) or 1.0
+        s_unit, H_unit = frobenius(s), frobenius(Hbar) / math.sqrt(K) or 1.0
         if len(self.error.rows):  # |rows u|^2 is the squared error of more users, who are to receive zeros
             Hbar = np.vstack([Hbar, self.error.rows])
             s = np.concatenate([s, np.zeros((*s.shape[:-1], len(self.error.rows)))], axis=-1)
-        H = as_real_matrix(Hbar * (1 / H_unit))
+        H = as_real_matrix(Hbar)
+        H *= 1 / H_unit
         s = np.ascontiguousarray(as_real(s / (s_unit or 1.0)))
         return Problem(H, s, B, (radius or 0.0) / H_unit, lam / H_unit**2, P, s_unit, s_unit / H_unit)
 
@@ -132,16 +133,16 @@ class Call:
     def precode_blocks(self, send: Callable[[Problem], tuple[Array, float]], B: int) -> Precoded:
         """As `precode`, with one DAC step and one beta for each channel. `send` gives X (T, N) and beta."""
         answers = [p.transmit(p.matched_filter()) if p.hopeless else send(p) for p in self.blocks(B)]
-        if self.layout == "columns":
-            return answers[0][0].T, float(answers[0][1])
-        return self.shaped([(X[0], beta) for X, beta in answers])
+        return (answers[0][0].T, float(answers[0][1])) if self.layout == "columns" else self.shaped(answers)
 
     def shaped(self, answers: list[tuple[Array, float]]) -> Precoded:
-        x, beta = np.array([x for x, _ in answers]), np.array([beta for _, beta in answers])
+        """x and beta in the shape of the call. An answer is one x, or rows of them that share a beta."""
+        if self.layout == "vector":
+            return answers[0][0].ravel(), float(answers[0][1])
+        x = np.vstack([x for x, _ in answers])
+        beta = np.repeat([beta for _, beta in answers], len(x) // len(answers))
         if self.layout == "batch":
             return x, beta
-        if self.layout == "vector":
-            return x[0], float(beta[0])
         return x.T, float(beta[0]) if len(beta) == 1 else beta
 
 
@@ -151,28 +152,27 @@ def read_call(s: ArrayLike, Hhat: ArrayLike, N0: Any, eta: Any, P: Any, error_co
     if s.ndim < 1 or Hhat.ndim < 2:
         s, Hhat = np.atleast_1d(s), np.atleast_2d(Hhat)
     N0, eta, P = check.noise(N0), check.fraction("eta", eta), check.positive("P", P)
-    shapes = f"Hhat has shape {Hhat.shape} and s has shape {s.shape}"
-    if s.size == 0 or Hhat.size == 0:
-        raise ValueError(f"{shapes}; give at least one user, one antenna and one symbol")
-    if Hhat.ndim > 2:
-        if Hhat.ndim > 3 or s.shape != Hhat.shape[:2]:
-            raise ValueError(
-                f"{shapes}; a batch is (T, K, N) with s (T, K). For MATLAB's K x N x T use np.moveaxis(Hhat, -1, 0)"
-            )
-        return Call(
-            s, math.sqrt(1 - eta) * Hhat, N0, eta, P, "batch", error_cost(error_cov, s.shape[1], Hhat.shape[2], eta)
-        )
+    Hbar = math.sqrt(1 - eta) * Hhat
+    if s.size and Hhat.size and Hhat.ndim == 2 and s.ndim <= 2 and len(s) == len(Hhat):
+        s, Hbar, layout = s.reshape(len(s), -1).T, Hbar[None], "vector" if s.ndim == 1 else "columns"
+    elif Hhat.size and Hhat.ndim == 3 and s.shape == Hhat.shape[:2]:
+        layout = "batch"
+    else:
+        raise ValueError(f"Hhat has shape {Hhat.shape} and s has shape {s.shape}{_advice(s, Hhat)}")
+    return Call(s, Hbar, N0, eta, P, layout, error_cost(error_cov, Hbar.shape[1], Hbar.shape[2], eta))
 
+
+def _advice(s: Array, Hhat: Array) -> str:
+    """What would work, for shapes that do not."""
+    if s.size == 0 or Hhat.size == 0:
+        return "; give at least one user, one antenna and one symbol"
+    if Hhat.ndim > 2:
+        return "; a batch is (T, K, N) with s (T, K). For MATLAB's K x N x T use np.moveaxis(Hhat, -1, 0)"
     K, N = Hhat.shape
-    if s.ndim > 2 or len(s) != K:
-        if s.ndim <= 2 and len(s) == N:
-            hint = "Hhat looks transposed: pass Hhat.T (or, if the first two arguments are swapped, s first)"
-        elif s.ndim == 2 and s.shape[1] == K:
-            hint = "s looks transposed: pass s.T"
-        else:
-            hint = f"s must be ({K},) or ({K}, T), and comes first"
-        raise ValueError(f"{shapes}, but Hhat is K x N, with one row for each of the K symbols in s; {hint}")
-    layout = "vector" if s.ndim == 1 else "columns"
-    return Call(
-        s.reshape(K, -1).T, math.sqrt(1 - eta) * Hhat[None], N0, eta, P, layout, error_cost(error_cov, K, N, eta)
-    )
+    if s.ndim <= 2 and len(s) == N:
+        hint = "Hhat looks transposed: pass Hhat.T (or, if the first two arguments are swapped, s first)"
+    elif s.ndim == 2 and s.shape[1] == K:
+        hint = "s looks transposed: pass s.T"
+    else:
+        hint = f"s must be ({K},) or ({K}, T), and comes first"
+    return f", but Hhat is K x N, with one row for each of the K symbols in s; {hint}"

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from toolbox._support import checks as check
 from toolbox._support.checks import Array, Seed
+from toolbox.link.quantize import nearest_labels
 from toolbox.relaxation.lifting import real_vector
 from toolbox.relaxation.problem import Problem
 from toolbox.relaxation.solve import Relaxation, split_into_bits
@@ -117,7 +118,8 @@ def _random(problem: Problem, X: Array, rng: Seed, draws: int) -> Array:
     """u at each step, and then the draws. Each is a weighted sum of the rows of X, the first of which is u."""
     weights = (_seeded_weights if isinstance(rng, int) else _weights)(rng, draws, len(X), problem.B)
     smallest_label = (X * X).sum(axis=0).max() ** 0.5 / problem.top or 1.0
-    return problem.quantize(weights / smallest_label @ X)
+    U = weights / smallest_label @ X
+    return nearest_labels(U, problem.top, out=U)
 
 
 def _weights(rng: Seed, draws: int, rank: int, B: int) -> Array:
@@ -159,7 +161,7 @@ def search_from(problem: Problem, Q: Array) -> Array:
         J = search.tabu(Q[row], problem.s, _TABU_MOVES, _TABU_PATIENCE, _TABU_RESTS)
         if J_best > J:
             J_best, best = J, row
-    search.descend(Q[best], problem.s)
+    search.descend(Q[best], problem.s, J_best)
     return Q[best]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from toolbox._support.checks import Array
 from toolbox._support.jit import in_place, inner
-from toolbox._support.loops import add, dot, put
+from toolbox._support.loops import add, dot, mix, put
 
 _MOST_KEPT = 2**21  # entries of H^T H
 
@@ -25,15 +25,15 @@ class Search:
     def __init__(self, H: Array, top: int, r: float, lam: float) -> None:
         n = H.shape[1]
         rows = np.empty((min(n, max(_MOST_KEPT // n, 1)), n))
-        self._shared = H, (H * H).sum(axis=0), rows, np.full(len(rows), -1), float(top), r, lam, np.empty((6, n))
+        self._shared = H, (H * H).sum(axis=0), rows, np.zeros(len(rows), int), float(top), r, lam, np.empty((6, n))
 
     def tabu(self, q: Array, s: Array, steps: int, patience: int, rests: int, sums: Array | None = None) -> float:
         """Improve q in place and give its score. For a vector of a block, `sums` are the block's, and are updated."""
         return _tabu(q, s, np.zeros(3) if sums is None else sums, *self._shared, steps, patience, rests)
 
-    def descend(self, q: Array, s: Array) -> None:
-        """Move single entries of q, in place, until no move lowers the score."""
-        _descend(q, s, *self._shared)
+    def descend(self, q: Array, s: Array, J: float) -> None:
+        """Move single entries of q, whose score is J, in place until no move lowers the score."""
+        _descend(q, s, J, *self._shared)
 
 
 def scores(Q: Array, H: Array, s: Array, r: float, lam: float) -> Array:
@@ -45,10 +45,13 @@ def scores(Q: Array, H: Array, s: Array, r: float, lam: float) -> Array:
 
 @inner
 def best_gain(sz: float, zz: float, qq: float, r: float, lam: float) -> tuple[float, float]:
-    """The b >= 0 that minimises J = (|s - b z| + r b |q|)^2 + lam b^2 |q|^2, and that J."""
+    """The b >= 0 that minimises J = (|s - b z| + r b |q|)^2 + lam b^2 |q|^2, and that J: the score of q.
+
+    Where that gain is 0, and J is flat at 1, the score adds how far q is from being of use.
+    """
     reach, weight = r * math.sqrt(qq), lam * qq
     if sz <= reach or zz <= 0:
-        return 0.0, 1.0
+        return 0.0, 1 + (reach - sz) / math.sqrt(qq)
     fit = sz / zz  # the b of least residual; the best b lies below it
     floor = max(1 - sz * fit, 0.0)
     if r == 0:
@@ -69,16 +72,10 @@ def best_gain(sz: float, zz: float, qq: float, r: float, lam: float) -> tuple[fl
     return b, total**2 + weight * b**2
 
 
-@inner
-def score(sz: float, zz: float, qq: float, r: float, lam: float) -> float:
-    """J at the best gain. Where that gain is 0, and J is flat at 1, it adds how far q is from being of use."""
-    return best_gain(sz, zz, qq, r, lam)[1] + max(r - sz / math.sqrt(qq), 0.0)
-
-
 @in_place
 def _score_each(Q: Array, Z: Array, s: Array, r: float, lam: float, J: Array) -> None:
     for c in range(len(J)):
-        J[c] = score(dot(s, Z[c]), dot(Z[c], Z[c]), dot(Q[c], Q[c]), r, lam)
+        J[c] = best_gain(dot(s, Z[c]), dot(Z[c], Z[c]), dot(Q[c], Q[c]), r, lam)[1]
 
 
 @inner
@@ -110,11 +107,9 @@ def _begin(q: Array, s: Array, H: Array, Hs: Array, Hz: Array) -> tuple[float, f
 def _move(i: int, d: float, q: Array, Hz: Array, H: Array, rows: Array, held: Array) -> None:
     """Add d to q[i], and d times row i of H^T H to Hz."""
     place = i % len(rows)
-    if held[place] != i:
-        held[place] = i
-        put(rows[place], 0.0, q)
-        for k in range(len(H)):
-            add(rows[place], H[k, i], H[k])
+    if held[place] != i + 1:  # 0 marks an empty place
+        held[place] = i + 1
+        mix(rows[place], H[:, i], H)
     q[i] += d
     add(Hz, d, rows[place])
 
@@ -135,7 +130,6 @@ def _tabu(
     J_best, found = np.inf, 0
     for step in range(steps):
         b, J = best_gain(sz, zz, qq, r, lam)
-        J += max(r - sz / math.sqrt(qq), 0.0)
         if J_best - 1e-14 > J:
             sums[0], sums[1], sums[2], J_best, found = sz, zz, qq, J, step
             put(best, 1.0, q)
@@ -161,28 +155,28 @@ def _tabu(
 
 @in_place
 def _descend(
-    q: Array, s: Array, H: Array, hh: Array, rows: Array, held: Array, top: float, r: float, lam: float, work: Array
-) -> None:
+    q: Array, s: Array, J: float, H: Array, hh: Array, rows: Array, held: Array,
+    top: float, r: float, lam: float, work: Array,
+) -> None:  # fmt: skip
     """Make every move that lowers the score, which is worked out exactly for each."""
     Hs, Hz = work[0], work[1]
     sz, zz, qq = _begin(q, s, H, Hs, Hz)
-    J, moved = score(sz, zz, qq, r, lam), True
+    moved = True
     while moved:
         moved = False
-        for i in range(len(q)):
-            for d in (2.0, -2.0):
-                sz1, zz1, qq1 = sz + d * Hs[i], zz + 2 * d * Hz[i] + 4 * hh[i], qq + 2 * d * q[i] + 4
-                if abs(q[i] + d) > top or cannot_beat(J, sz1, zz1, qq1, r, lam):
-                    continue
-                J1 = score(sz1, zz1, qq1, r, lam)
-                if J1 < J - 1e-14:
-                    sz, zz, qq, J, moved = sz1, zz1, qq1, J1, True
-                    _move(i, d, q, Hz, H, rows, held)
-                    break
+        for move in range(2 * len(q)):
+            i, d = move // 2, -2.0 if move % 2 else 2.0
+            sz1, zz1, qq1 = sz + d * Hs[i], zz + 2 * d * Hz[i] + 4 * hh[i], qq + 2 * d * q[i] + 4
+            if abs(q[i] + d) > top or cannot_beat(J, sz1, zz1, qq1, r, lam):
+                continue
+            J1 = best_gain(sz1, zz1, qq1, r, lam)[1]
+            if J1 < J - 1e-14:
+                sz, zz, qq, J, moved = sz1, zz1, qq1, J1, True
+                _move(i, d, q, Hz, H, rows, held)
 
 
 @inner
 def cannot_beat(J: float, sz: float, zz: float, qq: float, r: float, lam: float) -> bool:
-    """A quick test that spares most calls of `score`: the residual |e| is at least its least value over all gains."""
+    """A quick test that spares most calls of `best_gain`: |e| is at least its least value over all gains."""
     reach = r * math.sqrt(qq * max(1 - sz**2 / (zz + 1e-300), 0.0))
     return 1 - max(sz - reach, 0.0) ** 2 / (zz + (lam + r**2) * qq + 1e-300) >= J
