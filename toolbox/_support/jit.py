@@ -4,6 +4,7 @@ Importing Numba is slow, so the modules that use `jit` are themselves imported o
 Set the environment variable NUMBA_DISABLE_JIT=1 to step through them as plain Python.
 """
 
+import gc
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -46,30 +47,46 @@ def inner(function: Function) -> Function:
 
 
 class _InnerCompiler(compiler.Compiler):
-    """Leaves an inner function to be optimised where it is inlined, and not once more at every level of calls."""
+    """Numba would optimise an inner function, and make its machine code, once more at every level of calls."""
 
     def define_pipelines(self) -> Any:
-        self.state.library = _Unoptimised(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library = _OnlyInlined(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
+class _OnlyInlined(codegen.JITCodeLibrary):
+    """Leaves both to the outermost caller. If Numba renames this private step, compiling only takes longer."""
+
     def _optimize_final_module(self) -> None:
-        """Numba has no option that skips this step. Should it rename the step, compiling only takes longer."""
+        for function in self._final_module.functions:
+            if b"alwaysinline" in b" ".join(function.attributes):
+                function.linkage = "available_externally"  # LLVM's term for "inline this, but make no code for it"
 
 
-class _Notice(event.Listener):
-    """Numba reports a compilation only when its cache has missed."""
+class _Compiling(event.Listener):
+    """Says once that compiling has begun, and holds off the garbage collector, which would take a twentieth of it.
 
-    given = False
+    Numba reports a compilation only when its cache has missed, and runs one at a time.
+    """
+
+    said = False
+    paused_for: object = None
 
     def on_start(self, started: Any) -> None:
-        if not self.given and str(started.data["dispatcher"].py_func.__module__).startswith("toolbox."):
-            self.given = True
+        function = started.data["dispatcher"].py_func
+        if not str(function.__module__).startswith("toolbox."):
+            return
+        if not self.said:
+            self.said = True
             print("rsdr-toolbox: compiling the inner loops; this happens once after an install.", file=sys.stderr)
+        if gc.isenabled():
+            self.paused_for = function
+            gc.disable()
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data["dispatcher"].py_func is self.paused_for:
+            self.paused_for = None
+            gc.enable()
 
 
-event.register("numba:compile", _Notice())
+event.register("numba:compile", _Compiling())

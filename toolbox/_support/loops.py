@@ -61,6 +61,15 @@ def product(A: Array, B: Array, out: Array) -> None:
 
 
 @inner
+def column_products(A: Array, B: Array, out: Array) -> None:
+    """out[i] = a_i^T b_i."""
+    put(out, 0.0, A[0])
+    for j in range(len(A)):
+        for i in range(len(out)):
+            out[i] += A[j, i] * B[j, i]
+
+
+@inner
 def diagonalise(G: Array, Qt: Array) -> float:
     """Rotate the symmetric G into diag(g), where G = Q diag(g) Q^T, by Jacobi's method. Gives the largest g."""
     p = len(G)

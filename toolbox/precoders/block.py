@@ -12,7 +12,6 @@ from toolbox.relaxation.problem import Precoded, Problem, frobenius, read_call
 
 _GAIN_RATIO, _MOST_GAINS = 1.08, 12
 _PUSH_STEPS, _PUSH_FORCE = 50, 0.3
-_TABU_MOVES = 2000
 _SMALL = 1024  # entries; a block that is several times smaller is searched from as many starts
 
 _Descent = Callable[[Array, float], Array]
@@ -61,20 +60,16 @@ def block_precode(
 
 def block_labels(block: Problem) -> Array:
     """The labels Z, a row for each symbol vector."""
-    from toolbox.relaxation.search import Search, best_gain
+    from toolbox.relaxation.score import best_gain
+    from toolbox.relaxation.search import search_blocks
 
     def cost(Z: Array) -> float:
         return best_gain(*block.sums(Z), 0.0, block.lam)[1]
 
-    U, search = block.wiener(), Search(block.H, block.top, 0.0, block.lam)
-    descent, shrink = _descent(block)
+    U, (descent, shrink) = block.wiener(), _descent(block)
     starts = pushed_labels(U, block.B, descent, cost, _PUSH_STEPS, _PUSH_FORCE, shrink)[: max(_SMALL // U.size, 1)]
-    longest, rests = (200, 6) if U.shape[1] <= 128 else (100, 3)  # with few antennas a move is cheap, and gains more
-    for Z in starts:
-        sums = np.array(block.sums(Z))
-        for patience in (longest, longest // 6):  # the first pass moves b, so the second looks again
-            for z, s in zip(Z, block.s, strict=True):
-                search.tabu(z, s, _TABU_MOVES, patience, rests, sums)
+    patience, rests = (200, 6) if U.shape[1] <= 128 else (100, 3)  # with few antennas a move is cheap, and gains more
+    search_blocks(block, starts, patience, rests)
     return min(starts, key=cost)
 
 

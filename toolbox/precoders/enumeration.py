@@ -1,11 +1,11 @@
-"""The inner loops of the two exact searches. `relaxation.search` explains the sums sz, zz and qq."""
+"""The inner loops of the two exact searches. `relaxation.score` explains the sums sz, zz and qq."""
 
 import numpy as np
 
 from toolbox._support.checks import Array
 from toolbox._support.jit import jit
 from toolbox._support.loops import dot
-from toolbox.relaxation.search import best_gain, cannot_beat
+from toolbox.relaxation.score import best_gain, cannot_beat
 
 
 @jit

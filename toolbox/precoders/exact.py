@@ -77,7 +77,7 @@ def _exhaustive(problem: Problem) -> Array:
 
 def _sphere(problem: Problem) -> Array:
     from toolbox.precoders.enumeration import sphere
-    from toolbox.relaxation.search import scores
+    from toolbox.relaxation.score import scores
 
     H, s, n = problem.H, problem.s, problem.H.shape[1]
     start = relax_round_refine(problem)  # a good first answer prunes most of the tree

@@ -10,7 +10,7 @@ import numpy as np
 
 from toolbox._support.checks import Array
 from toolbox._support.jit import in_place, inner
-from toolbox._support.loops import add, dot, put
+from toolbox._support.loops import add, column_products, dot, put
 from toolbox.relaxation.factor_cost import Model, Point, cost, new_point
 
 _LOW_BEND = 0.3  # half the width of the lower parabola of `_fold`; the upper one's is top / 4
@@ -71,7 +71,7 @@ def _fold(t: float, top: float) -> tuple[float, float]:
 def _unfold(free: _Free, top: float) -> None:
     """Move each |w_i| / c to the rising part of `_fold`, which keeps X. Elsewhere a descent jams."""
     W, c = free.W, abs(free.z[-1]) / free.c_unit
-    _column_products(W, W, free.square)
+    column_products(W, W, free.square)
     for i in range(W.shape[1]):
         t = math.sqrt(free.square[i]) / c
         rising = length = _fold(t, top)[0]
@@ -88,7 +88,7 @@ def _to_factor(free: _Free, top: float, X: Array) -> None:
     """Fill in the X that z stands for."""
     z, _, W, _, square, across, along, _, unit = free
     (p, n), c = W.shape, abs(z[-1]) / unit
-    _column_products(W, W, square)
+    column_products(W, W, square)
     for i in range(n):
         t = math.sqrt(square[i]) * (1 / c)
         length, along[i] = _fold(t, top)
@@ -103,7 +103,7 @@ def _chain_rule(free: _Free, half: Array) -> None:
     """Fill in the gradient in z, from half the gradient in X."""
     z, gradient, W, dW, square, across, along, radial, _ = free
     (p, n), total = W.shape, 0.0
-    _column_products(half, W, radial)
+    column_products(half, W, radial)
     for i in range(n):
         total += radial[i] * (across[i] - along[i])
         radial[i] *= (across[i] - along[i]) / square[i]
@@ -111,15 +111,6 @@ def _chain_rule(free: _Free, half: Array) -> None:
     for j in range(p):
         for i in range(n):
             dW[j, i] = 2 * (across[i] * half[j, i] - radial[i] * W[j, i])
-
-
-@inner
-def _column_products(A: Array, B: Array, out: Array) -> None:
-    """out[i] = a_i^T b_i."""
-    put(out, 0.0, A[0])
-    for j in range(len(A)):
-        for i in range(len(out)):
-            out[i] += A[j, i] * B[j, i]
 
 
 @in_place

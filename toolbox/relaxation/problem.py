@@ -74,7 +74,7 @@ class Problem:
 
     def transmit(self, q: Array, b: float | None = None) -> tuple[Array, float]:
         """The complex x of power P with the labels q, and the beta of the gain b: by default the best."""
-        from toolbox.relaxation.search import best_gain
+        from toolbox.relaxation.score import best_gain
 
         sz, zz, qq = self.sums(q)
         if b is None:

@@ -14,9 +14,6 @@ from toolbox.relaxation.solve import Relaxation, split_into_bits
 
 # The DAC's step is tried at these multiples of the relaxation's own.
 _STEPS = np.array([1.0, 0.95, 0.9, 0.85, 0.8, 0.7, 0.6, 1.05, 1.1, 1.25])
-_FEWEST_STARTS, _MOST_STARTS, _GAIN_A_START = 3, 24, 0.015
-_SMALL = 256  # entries; a vector that is many times shorter is searched from as many starts
-_TABU_MOVES, _TABU_PATIENCE, _TABU_RESTS = 300, 15, 4
 
 
 def round_sign(relaxed: Relaxation) -> tuple[Array, float]:
@@ -134,35 +131,16 @@ _seeded_weights = lru_cache(maxsize=8)(_weights)  # a seed starts anew for each 
 
 def best_of(problem: Problem, Q: Array) -> Array:
     """The candidate of least cost."""
-    return Q[_ranked(problem, Q)[0][1]]
+    from toolbox.relaxation.score import scores
 
-
-def _ranked(problem: Problem, Q: Array) -> list[tuple[float, int]]:
-    """The score and the row of the best candidates, in order. Of those that cost the same, only the first counts."""
-    from toolbox.relaxation.search import scores
-
-    J = scores(Q, problem.H, problem.s, problem.r, problem.lam).tolist()
-    return [(value, J.index(value)) for value in sorted(set(J))[:_MOST_STARTS]]
+    return Q[scores(Q, problem.H, problem.s, problem.r, problem.lam).argmin()]
 
 
 def search_from(problem: Problem, Q: Array) -> Array:
-    """Search from the best few candidates, and from more the more that searching has gained. Q is overwritten.
+    """The best labels that a search from the candidates finds. Q is overwritten."""
+    from toolbox.relaxation.search import search_candidates
 
-    At low SNR rounding leaves little to gain. At high SNR the cost is rugged, and many short searches beat a long one.
-    """
-    from toolbox.relaxation.search import Search
-
-    starts, search = _ranked(problem, Q), Search(problem.H, problem.top, problem.r, problem.lam)
-    J_rounded, best = starts[0]
-    J_best, fewest = J_rounded, max(_FEWEST_STARTS, _SMALL // Q.shape[1])
-    for count, (_, row) in enumerate(starts):
-        if count >= fewest and J_rounded - J_best <= (count + 1 - _FEWEST_STARTS) * _GAIN_A_START * J_rounded:
-            break
-        J = search.tabu(Q[row], problem.s, _TABU_MOVES, _TABU_PATIENCE, _TABU_RESTS)
-        if J_best > J:
-            J_best, best = J, row
-    search.descend(Q[best], problem.s, J_best)
-    return Q[best]
+    return search_candidates(problem, Q)
 
 
 def refined_labels(problem: Problem, x: ArrayLike) -> Array:
