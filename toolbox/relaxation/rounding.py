@@ -114,7 +114,7 @@ def _nearest(problem: Problem, X: Array) -> Array:
 def _random(problem: Problem, X: Array, rng: Seed, draws: int) -> Array:
     """u at each step, and then the draws. Each is a weighted sum of the rows of X, the first of which is u."""
     weights = (_seeded_weights if isinstance(rng, int) else _weights)(rng, draws, len(X), problem.B)
-    smallest_label = (X * X).sum(axis=0).max() ** 0.5 / problem.top or 1.0
+    smallest_label = float((X * X).sum(axis=0).max()) ** 0.5 / problem.top or 1.0
     U = weights / smallest_label @ X
     return nearest_labels(U, problem.top, out=U)
 

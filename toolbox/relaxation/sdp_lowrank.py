@@ -76,20 +76,20 @@ def _start(problem: Problem, rank: int) -> tuple[Array, Array, float, float]:
     u = problem.wiener()
     e, n, top = problem.H @ u - problem.s, len(u), problem.top
     squares, power = u * u, float(u @ u)
-    c = min(squares.max() ** 0.5, (0.7 + 0.6 * problem.B) * (power / n) ** 0.5) / top
-    W = _directions(rank, n) * np.sqrt(np.maximum(c**2 - squares, 0.1 * c**2))  # fills the short rows up to length c
-    W[0] = u.clip(-c * top, c * top)
-    Y = np.zeros((rank, len(e)))
-    Y[0] = e
-    f = max(e @ e + (problem.lam + problem.r**2) * power, 1e-6 * power)
-    return np.concatenate([W.ravel(), [c * c_unit(n, float(top))]]), Y, _FIRST_PENALTY * f / power, f
+    c = min(float(squares.max()) ** 0.5, (0.7 + 0.6 * problem.B) * (power / n) ** 0.5) / top
+    z, Y = np.empty(rank * n + 1), np.zeros((rank, len(e)))
+    W = z[:-1].reshape(rank, n)
+    W[0] = np.maximum(np.minimum(u, c * top), -c * top)
+    W[1:] = _directions(rank, n) * np.sqrt(np.maximum(c**2 - squares, 0.1 * c**2))  # fills the short rows up to c
+    z[-1], Y[0] = c * c_unit(n, top), e
+    f = max(float(e @ e) + (problem.lam + problem.r**2) * power, 1e-6 * power)
+    return z, Y, _FIRST_PENALTY * f / power, f
 
 
 @lru_cache(maxsize=8)
 def _directions(rank: int, n: int) -> Array:
-    """n fixed unit columns, spread at random but for a zero first row."""
-    W = np.random.default_rng(0).standard_normal((rank, n))
-    W[0] = 0
+    """n fixed unit columns, spread at random, for all the rows of W but the first."""
+    W = np.random.default_rng(0).standard_normal((rank, n))[1:]
     return W / norm(W, axis=0)
 
 
