@@ -6,6 +6,7 @@ from numpy.linalg import norm
 from scipy import integrate, stats
 
 import toolbox as tb
+from toolbox.link.quantize import nearest_labels
 
 # J. Max, "Quantizing for minimum distortion", 1960, tables I and II.
 MAX_STEP = {1: 1.596, 2: 0.9957, 3: 0.5860, 4: 0.3352, 5: 0.1881}
@@ -84,3 +85,10 @@ def test_ber_limit_is_its_integral(N, K):
 
     expected = integrate.quad(integrand, 0, 3 * N + 50, points=[N])[0]
     assert tb.ber_limit(0, N, K, 0.2) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("top", [1, 3])
+def test_nearest_labels_send_either_zero_up_and_can_work_in_place(top):
+    u = np.array([-9, -0.1, -0.0, 0.0, 0.1, 9])
+    assert nearest_labels(u, top).tolist() == [-top, -1, 1, 1, 1, top]
+    assert nearest_labels(u, top, out=u) is u and u.tolist() == [-top, -1, 1, 1, 1, top]
