@@ -95,7 +95,9 @@ def matched_filter(Hbar: Array) -> Array:
 def ridge_inverse(Hbar: Array, lam: float) -> Array:
     """Hbar^H (Hbar Hbar^H + lam I)^-1, which at lam = 0 is the pseudo-inverse. Hbar may be a stack of matrices."""
     adjoint = _adjoint(Hbar)
-    gram = Hbar @ adjoint + lam * np.eye(Hbar.shape[-2]) if lam else Hbar @ adjoint
+    gram = Hbar @ adjoint
+    if lam:
+        gram += lam * np.eye(Hbar.shape[-2])
     with suppress(np.linalg.LinAlgError):
         inverse = np.linalg.inv(gram)
         if frobenius(gram) * frobenius(inverse) < 1e4 * math.prod(gram.shape[:-1]):  # roughly the condition number

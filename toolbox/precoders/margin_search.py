@@ -6,7 +6,7 @@ import numpy as np
 
 from toolbox._support.checks import Array
 from toolbox._support.jit import in_place, jit
-from toolbox._support.loops import add
+from toolbox._support.loops import add, put
 from toolbox.relaxation.search import best_move
 
 _MOVES, _PATIENCE, _RESTS = 1000, 40, 11
@@ -57,8 +57,7 @@ def tabu(best: Array, margins: Array, A: Array, factors: Array, top: int, price:
         cost = math.log(rest + terms.sum()) - least + price * power
         if cost < cost_best - 1e-6:
             cost_best, found = cost, step
-            for i in range(n):
-                best[i] = z[i]
+            put(best, 1.0, z)
         if step - found >= _PATIENCE:
             break
 

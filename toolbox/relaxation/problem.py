@@ -52,9 +52,9 @@ class Problem:
         """True where an error can cancel the useful signal, so that u = 0 is optimal."""
         return frobenius(self.s @ self.H) <= self.r + 1e-14
 
-    def quantize(self, u: Array) -> Array:
-        """The labels +-1, +-3, ... nearest to u."""
-        return nearest_labels(u, self.top)
+    def quantize(self, u: Array, out: Array | None = None) -> Array:
+        """The labels +-1, +-3, ... nearest to u. `out` may be u."""
+        return nearest_labels(u, self.top, out)
 
     def matched_filter(self) -> Array:
         """Labels that follow H^T s: a valid answer where there is nothing to optimise."""

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 from toolbox._support import checks as check
 from toolbox._support.checks import Array, Seed
-from toolbox.link.quantize import nearest_labels
 from toolbox.relaxation.lifting import real_vector
 from toolbox.relaxation.problem import Problem
 from toolbox.relaxation.solve import Relaxation, split_into_bits
@@ -116,7 +115,7 @@ def _random(problem: Problem, X: Array, rng: Seed, draws: int) -> Array:
     weights = (_seeded_weights if isinstance(rng, int) else _weights)(rng, draws, len(X), problem.B)
     smallest_label = float((X * X).sum(axis=0).max()) ** 0.5 / problem.top or 1.0
     U = weights / smallest_label @ X
-    return nearest_labels(U, problem.top, out=U)
+    return problem.quantize(U, out=U)
 
 
 def _weights(rng: Seed, draws: int, rank: int, B: int) -> Array:

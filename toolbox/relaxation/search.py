@@ -32,13 +32,16 @@ class _Search(NamedTuple):
     lam: float
     rows: Array  # moving q[i] changes H^T z by row i of H^T H, which is kept once it is needed
     held: Array  # i + 1 for the row that each place holds, or 0
-    work: Array  # the diagonal of H^T H, H^T s, H^T z, and four more rows for `_tabu`
+    hh: Array  # the diagonal of H^T H
+    Hs: Array  # H^T s
+    Hz: Array  # H^T z
+    work: Array  # four rows for `_tabu`
 
 
 def _new_search(problem: Problem) -> _Search:
     n = problem.H.shape[1]
     places = min(n, max(_MOST_KEPT // n, 1))
-    arrays = np.empty((places, n)), np.zeros(places, int), np.empty((7, n))
+    arrays = np.empty((places, n)), np.zeros(places, int), np.empty(n), np.empty(n), np.empty(n), np.empty((4, n))
     return _Search(problem.H, float(problem.top), problem.r, problem.lam, *arrays)
 
 
@@ -54,24 +57,25 @@ def search_blocks(block: Problem, starts: list[Array], patience: int, rests: int
     """Improve each of these label arrays in place, one row after another."""
     search = _new_search(block)
     for Z in starts:
-        for longest in (patience, patience // 6):  # the first pass moves b, so the second looks again
-            _search_rows(search, Z, block.s, block.sums(Z), longest, rests)
+        for wait in (patience, patience // 6):  # the first pass moves b, so the second looks again
+            _search_rows(search, Z, block.s, block.sums(Z), wait, rests)
 
 
 @in_place
 def _search_candidates(search: _Search, Q: Array, Z: Array, s: Array, J: Array) -> int:
     """Gives the row of Q that ends best."""
-    column_products(search.H, search.H, search.work[0])
+    column_products(search.H, search.H, search.hh)
     score_each(Q, Z, s, search.r, search.lam, J)
     best = start = _least_above(J, -np.inf)
     J_best = J_rounded = J[start]
+    fewest = max(_FEWEST_STARTS, _SMALL // Q.shape[1])
     for done in range(1, _MOST_STARTS + 1):
         J_found = _tabu(search, Q[start], _begin(search, Q[start], s), _MOVES, _PATIENCE, _RESTS)[0]
         if J_found < J_best:
             J_best, best = J_found, start
         pays = J_rounded - J_best > (done + 1 - _FEWEST_STARTS) * _GAIN_A_START * J_rounded
         start = _least_above(J, J[start])
-        if start < 0 or not (pays or done < _FEWEST_STARTS or done < _SMALL // Q.shape[1]):
+        if start < 0 or (done >= fewest and not pays):
             break
     _descend(search, Q[best], _begin(search, Q[best], s), J_best)
     return best
@@ -79,7 +83,7 @@ def _search_candidates(search: _Search, Q: Array, Z: Array, s: Array, J: Array) 
 
 @in_place
 def _search_rows(search: _Search, Z: Array, S: Array, sums: _Sums, patience: int, rests: int) -> None:
-    column_products(search.H, search.H, search.work[0])
+    column_products(search.H, search.H, search.hh)
     for t in range(len(Z)):
         _begin(search, Z[t], S[t])
         sums = _tabu(search, Z[t], sums, _MOVES_IN_A_BLOCK, patience, rests)[1]
@@ -98,7 +102,7 @@ def _least_above(J: Array, floor: float) -> int:
 @inner
 def _begin(search: _Search, q: Array, s: Array) -> _Sums:
     """Fill in H^T s and H^T z for this vector, and give its three sums."""
-    H, Hs, Hz = search.H, search.work[1], search.work[2]
+    H, Hs, Hz = search.H, search.Hs, search.Hz
     put(Hs, 0.0, q)
     put(Hz, 0.0, q)
     for k in range(len(H)):
@@ -110,7 +114,7 @@ def _begin(search: _Search, q: Array, s: Array) -> _Sums:
 @inner
 def _sums_after(search: _Search, q: Array, sums: _Sums, i: int, d: float) -> _Sums:
     """The sums, if d = +-2 were added to q[i]."""
-    (sz, zz, qq), hh, Hs, Hz = sums, search.work[0, i], search.work[1, i], search.work[2, i]
+    (sz, zz, qq), hh, Hs, Hz = sums, search.hh[i], search.Hs[i], search.Hz[i]
     return sz + d * Hs, zz + 2 * d * Hz + 4 * hh, qq + 2 * d * q[i] + 4
 
 
@@ -122,7 +126,7 @@ def _move(search: _Search, q: Array, i: int, d: float) -> None:
         search.held[place] = i + 1
         mix(search.rows[place], search.H[:, i], search.H)
     q[i] += d
-    add(search.work[2], d, search.rows[place])
+    add(search.Hz, d, search.rows[place])
 
 
 @inner
@@ -145,8 +149,8 @@ def _tabu(search: _Search, best: Array, sums: _Sums, steps: int, patience: int, 
 
     It improves `best` in place, and gives its score and its sums.
     """
-    work = search.work
-    hh, Hs, Hz, q, merit, move, free_at = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    hh, Hs, Hz, work = search.hh, search.Hs, search.Hz, search.work
+    q, merit, move, free_at = work[0], work[1], work[2], work[3]
     put(q, 1.0, best)
     put(free_at, 0.0, q)
     J_best, sums_best, found = np.inf, sums, 0
