@@ -6,7 +6,7 @@ from core_helpers import draw
 
 import toolbox as tb
 from toolbox.cli import main
-from toolbox.experiments import bench, figure_link, figure_runtime, figures
+from toolbox.experiments import bench, figure_ber, figure_link, figure_runtime, figures
 
 QUICK = ["-N", "8", "-K", "2", "--trials", "12", "--precoders", "rsdr,zf"]
 
@@ -117,3 +117,8 @@ def test_bench_lists_every_precoder_and_both_solvers(capsys, monkeypatch):
     words = set(capsys.readouterr().out.split())
     assert {name.removesuffix("_precode") for name in tb.__all__ if name.endswith("_precode")} <= words
     assert {"picos", "lowrank"} <= words
+
+
+def test_the_robustness_figures_ball_covers_95_per_cent_of_the_gaussian_error():
+    run = figure_ber.PLANS["robustness"].runs["bounded"]
+    assert run["error_radius"] == round(tb.outage_radius(run["K"], run["eta"], 0.05), 2)
